@@ -1,0 +1,194 @@
+"""Read the built site in Chromium: python tools/test_site.py"""
+
+import re
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urldefrag
+
+import nbformat
+from playwright.sync_api import Page, expect
+
+import book
+from browser import DESKTOP, LOOPBACK, PHONE, window
+from build_site import SITE
+from site_pages import SOURCE, lookup_pages, staged
+
+# Each selector finds something that a reader should never meet.
+FORBIDDEN = {
+    "maths error": "mjx-merror, mjx-mtext[style*='red']",
+    "maths not typeset": ".math:not(:has(mjx-container))",
+    "markup error": ".problematic, .system-message",
+    "dead widget": "script[type*='jupyter.widget'], .tag_slider",
+    "open solution": ".solution details[open]",
+    "solution outside a fold": "section[id^='solution-']",
+    "image without a description": "article img:not([alt]), article img[alt*='_images/']",
+}
+OVERFLOWS = "[...document.querySelectorAll('html, article')].some(e => e.scrollWidth > e.clientWidth + 1)"
+
+
+class Handler(SimpleHTTPRequestHandler):
+    """Serves the site below a path, as GitHub Pages does, so that a link from the root fails."""
+
+    def translate_path(self, path: str) -> str:
+        """The file for a URL."""
+        return super().translate_path(path.removeprefix("/book") if path.startswith("/book/") else "/absent")
+
+    def log_message(self, format: str, *args: object) -> None:
+        """Keep quiet: the browser reports the requests that fail."""
+
+
+@contextmanager
+def serving() -> Iterator[str]:
+    """Serve the site to this machine alone, and give its address."""
+    with ThreadingHTTPServer((LOOPBACK, 0), partial(Handler, directory=SITE)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://{LOOPBACK}:{server.server_port}/book/"
+        server.shutdown()
+
+
+def address(path: Path) -> str:
+    """The site's page for a notebook or a file in docs/."""
+    return staged(path).relative_to(SOURCE).with_suffix(".html").as_posix()
+
+
+def watch(page: Page, base: str) -> list[str]:
+    """A list that collects the page's errors, and its failed and foreign requests."""
+    faults: list[str] = []
+
+    def note(wrong: bool, what: str) -> None:
+        if wrong:
+            faults.append(f"{page.url.removeprefix(base)}: {what}")
+
+    page.on("pageerror", lambda error: note(True, f"script error: {error}"))
+    page.on("console", lambda message: note(message.type == "error", f"console error: {message.text}"))
+    page.on("request", lambda sent: note(not sent.url.startswith(base), f"foreign request: {sent.url}"))
+    page.on("response", lambda answer: note(answer.status >= 400, f"{answer.status} for {answer.url}"))
+    # The browser itself aborts what is still loading when the reader moves on.
+    page.on("requestfailed", lambda sent: note(sent.failure != "net::ERR_ABORTED", f"failed: {sent.url}"))
+    return faults
+
+
+def visit(page: Page, url: str) -> None:
+    """Open a page, and wait for its maths and fonts."""
+    page.goto(url)
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }")
+
+
+def page_faults(page: Page) -> Iterator[str]:
+    """What is wrong with the open page, at either width."""
+    yield from (fault for fault, selector in FORBIDDEN.items() if page.locator(selector).count())
+    page.evaluate("document.querySelectorAll('.solution details').forEach(fold => fold.open = true)")
+    if "#|" in page.locator("body").inner_text():
+        yield "shows an nbdev directive"
+    for size in (PHONE, DESKTOP):
+        page.set_viewport_size(size)
+        page.evaluate("Promise.allSettled(document.getAnimations().map(change => change.finished))")
+        if page.evaluate(OVERFLOWS):
+            yield f"overflows at a width of {size['width']}"
+
+
+def notebook_faults(page: Page, path: Path) -> Iterator[str]:
+    """Where the open page differs from its notebook."""
+    cells = book.read(path).cells
+    solutions = sum(len(re.findall(r"(?m)^#+ Solution \d", cell.source)) for cell in cells)
+    if page.locator(".solution details").count() != solutions:
+        yield "does not fold every solution"
+    code = {text.strip() for text in page.locator(".cell_input pre").all_text_contents()}
+    if any(cell.source.startswith("#| hide\n") and cell.source[8:].strip() in code for cell in cells):
+        yield "shows a hidden cell"
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download this notebook").click()
+    saved = download.value.path()
+    nbformat.validate(book.read(saved))
+    if download.value.suggested_filename != path.name or saved.read_bytes() != path.read_bytes():
+        yield "offers a download that is not its notebook"
+
+
+def pages_are_sound(page: Page, base: str) -> None:
+    """Every page is free of faults, and every link within the site has its file and its anchor."""
+    faults, links, anchors = [], set(), {}
+    for path in [*book.notebooks([]), *lookup_pages()]:
+        name = address(path)
+        visit(page, base + name)
+        found = [*page_faults(page), *(notebook_faults(page, path) if path.suffix == ".ipynb" else [])]
+        faults += [f"{name}: {fault}" for fault in found]
+        anchors[name] = page.locator("[id]").evaluate_all("all => all.map(each => each.id)")
+        hrefs = page.locator("a[href]").evaluate_all("all => all.map(each => each.href)")
+        links |= {(name, href.removeprefix(base)) for href in hrefs if LOOPBACK in href}
+    for name, link in sorted(links):
+        target, anchor = map(unquote, urldefrag(link))
+        if not (SITE / target).is_file() or (anchor and anchor not in anchors.get(target, [])):
+            faults.append(f"{name}: broken link to {link}")
+    assert not faults, "\n".join(["", *faults])
+
+
+def search_finds(page: Page, base: str) -> None:
+    """A word typed into the search box leads to its chapter."""
+    visit(page, base)
+    page.locator(".search-button__button:visible").first.click()
+    page.locator("dialog input[type=search]").fill("overflow")
+    page.keyboard.press("Enter")
+    page.locator("a[href*='04_power_lift']:is(#search-results *, dialog *)").first.click()
+    expect(page.locator("article h1")).to_contain_text("power lift")
+
+
+def solution_unfolds(page: Page, base: str) -> None:
+    """A solution's prose, code and output appear on a click, and not before."""
+    visit(page, base + "04_power_lift.html")
+    fold = page.locator(".solution details").first
+    parts = [fold.locator(selector).first for selector in ("p", ".cell_input", ".cell_output")]
+    assert not any(part.is_visible() for part in parts), "The solution shows before it is asked for"
+    fold.locator("summary").click()
+    for part in parts:
+        expect(part).to_be_visible()
+
+
+def slider_changes_picture(page: Page, base: str) -> None:
+    """From the keyboard, the two sliders reach a different picture for every δ and N."""
+    visit(page, base + "04_power_lift.html")
+    delta, power = (page.get_by_role("slider", name=name, exact=True) for name in ("δ", "N"))
+    rows, columns = (int(slider.get_attribute("max") or 0) + 1 for slider in (delta, power))
+    pictures = set()
+    for row in range(rows):
+        delta.press("ArrowRight" if row else "Home")
+        for column in range(columns):
+            power.press("ArrowRight" if column else "Home")
+            url = page.locator(".lift img").evaluate("image => image.decode().then(() => image.currentSrc)")
+            pictures.add((SITE / url.removeprefix(base)).read_bytes())
+    assert len(pictures) == rows * columns > 1, f"{len(pictures)} pictures for {rows} × {columns} settings"
+
+
+def phone_menu_opens(page: Page, base: str) -> None:
+    """On a phone, the menu button leads to a chapter."""
+    page.set_viewport_size(PHONE)
+    visit(page, base)
+    page.locator(".primary-toggle:visible").click()
+    page.locator("dialog[open]").get_by_role("link", name="The power lift").click()
+    expect(page.locator("article h1")).to_contain_text("power lift")
+
+
+def main() -> None:
+    """Run the checks, and stop at the first that fails."""
+    with serving() as base, window() as context:
+        page = context.new_page()
+        faults = watch(page, base)
+        for check in (
+            pages_are_sound,
+            search_finds,
+            solution_unfolds,
+            slider_changes_picture,
+            phone_menu_opens,
+        ):
+            try:
+                check(page, base)
+            finally:
+                assert not faults, "\n".join(["", *faults])
+            print("ok   site:", check.__name__.replace("_", " "), flush=True)
+
+
+if __name__ == "__main__":
+    main()
