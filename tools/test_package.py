@@ -1,0 +1,98 @@
+"""Install the package as a user would, away from the checkout, and use it: python tools/test_package.py"""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import venv
+from importlib.metadata import version
+from pathlib import Path
+
+import book
+
+# This one needs all of the `book` extra: SymPy and the widgets.
+CHAPTER = book.NBS / "04_power_lift.ipynb"
+# Neither may lead back to the checkout: Git sets its variables in hooks.
+ENV = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHONPATH", "GIT_"))}
+
+
+def run(*command: str | Path, cwd: Path) -> str:
+    """What a command prints. If it fails, so does the test."""
+    done = subprocess.run(command, cwd=cwd, env=ENV, capture_output=True, text=True, errors="replace")
+    assert not done.returncode, f"{' '.join(map(str, command))} failed:\n{done.stdout}{done.stderr}"
+    return done.stdout
+
+
+def snapshot(folder: Path) -> Path:
+    """A new repository of the working tree, uncommitted changes included and ignored files left out."""
+    names = run("git", "ls-files", "-z", "--cached", "--others", "--exclude-standard", cwd=book.ROOT)
+    for name in names.split("\0"):
+        if (book.ROOT / name).is_file():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(book.ROOT / name, folder / name)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+    for step in (["init"], ["add", "."], ["commit", "--message", "Snapshot"]):
+        run(*git, *step, cwd=folder)
+    return folder
+
+
+def install(requirement: str, folder: Path) -> Path:
+    """Install into a new environment in `folder`, and return its Python."""
+    venv.create(folder, with_pip=True, symlinks=os.name == "posix")
+    python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
+    run(python, "-m", "pip", "install", "--no-compile", requirement, cwd=folder)
+    return python
+
+
+def contents(package: Path) -> set[str]:
+    """The names of the files in a package."""
+    paths = (path for path in package.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
+    return {path.relative_to(package).as_posix() for path in paths}
+
+
+def ships_everything(python: Path, source: Path) -> None:
+    """The installed package has py.typed and every other file of convopt/."""
+    home = python.parent.parent
+    package = Path(run(python, "-c", "import convopt; print(*convopt.__path__)", cwd=home).strip())
+    assert package.resolve().is_relative_to(home), f"convopt was imported from {package}"
+    missing = (contents(source / "convopt") | {"py.typed"}) - contents(package)
+    assert not missing, f"Not installed: {', '.join(sorted(missing))}"
+
+
+def command_runs(python: Path) -> None:
+    """`python -m convopt` explains itself, knows its version, and draws where it is told to."""
+    with tempfile.TemporaryDirectory() as name:
+        folder, command = Path(name), [python, "-m", "convopt"]
+        assert "--figure" in run(*command, "--help", cwd=folder)
+        assert run(*command, "--version", cwd=folder).split() == ["convopt", version("convopt")]
+        run(*command, "--figure", "figures/mine.png", cwd=folder)
+        assert contents(folder) == {"figures/mine.png"}
+        assert (folder / "figures/mine.png").read_bytes().startswith(b"\x89PNG")
+
+
+def chapter_runs(python: Path, requirement: str, folder: Path) -> None:
+    """A chapter runs alone in an empty folder, given the `book` extra and a Jupyter to run it."""
+    folder.mkdir()
+    shutil.copy(CHAPTER, folder)
+    run(python, "-m", "pip", "install", "--no-compile", requirement, "nbclient", "ipykernel", cwd=folder)
+    run(python, "-m", "jupyter", "execute", CHAPTER.name, cwd=folder)
+
+
+def main(folder: Path) -> None:
+    """Run the checks in `folder`, and stop at the first that fails."""
+    source = snapshot(folder / "source")
+    run(sys.executable, "-m", "build", "--outdir", folder, source, cwd=folder)  # the wheel is from the sdist
+    (wheel,) = folder.glob("*.whl")
+    for name, requirement in {"git": f"git+{source.as_uri()}", "wheel": str(wheel)}.items():
+        python = install(requirement, folder / name)
+        ships_everything(python, source)
+        command_runs(python)
+        print(f"ok   package: from {name}", flush=True)
+    chapter_runs(python, f"{wheel}[book]", folder / "empty")
+    print("ok   package: a chapter by itself")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch).resolve())
