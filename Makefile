@@ -1,41 +1,62 @@
 PYTHON ?= python3
-BIN := .venv/bin
+# Another Python needs its own environment: make test PYTHON=python3.13 VENV=.venv-3.13
+VENV := .venv
+BIN := $(VENV)/bin
 
-.PHONY: demo lab test lint export outputs handouts bench
-.PRECIOUS: .venv/.has-%
+.PHONY: demo lab test test-oldest lint export outputs handouts bench site browser package
+.PRECIOUS: $(VENV)/.has-%
+.DELETE_ON_ERROR:
 
-demo: .venv/.has-base
+demo: $(VENV)/.has-base
 	$(BIN)/python -m convopt
 
-lab: .venv/.has-lab
-	$(BIN)/jupyter lab nbs/index.ipynb
+lab: $(VENV)/.has-lab
+	$(BIN)/jupyter lab --allow-root nbs/index.ipynb
 
 # NB="nbs/02_kernel.ipynb ..." limits `test` and `outputs` to those notebooks.
-test: .venv/.has-dev
+test: $(VENV)/.has-dev
 	$(BIN)/python tools/test_book.py $(NB)
 
-lint: .venv/.has-dev
+# The oldest dependencies have no wheels for a new Python, so run this with the oldest one supported.
+test-oldest:
+	$(MAKE) test VENV=$(VENV)-oldest PINS=$(VENV)-oldest/pins.txt
+
+lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy convopt
 
-export: .venv/.has-dev
+export: $(VENV)/.has-dev
 	$(BIN)/ruff format --quiet .
 	$(BIN)/nbdev-export
 
 outputs: export
 	$(BIN)/python tools/refresh_outputs.py $(NB)
 
-handouts: .venv/.has-dev
+handouts: $(VENV)/.has-dev
 	$(BIN)/python tools/handouts.py
 
-bench: .venv/.has-bench
+bench: $(VENV)/.has-bench
 	$(BIN)/python -m convopt.benchmark.run
 
+site: $(VENV)/.has-site
+	$(BIN)/python tools/build_site.py
+
+# Needs Chromium: on PATH, or named by CHROMIUM=/path/to/it.
+browser: site $(VENV)/.has-browser
+	$(BIN)/python tools/test_site.py
+	$(BIN)/python tools/test_lab.py
+
+package: $(VENV)/.has-dev
+	$(BIN)/python tools/test_package.py
+
 $(BIN)/python:
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/pins.txt: settings.ini tools/oldest_pins.py | $(BIN)/python
+	$(BIN)/python tools/oldest_pins.py > $@
 
 # One stamp for each extra in settings.ini, so that a target installs only what it needs.
-.venv/.has-%: settings.ini setup.py pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".$(if $(filter base,$*),,[$*])"
+$(VENV)/.has-%: settings.ini setup.py pyproject.toml $(PINS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet $(PINS:%=--constraint %) --editable ".$(if $(filter base,$*),,[$*])"
 	@touch $@
