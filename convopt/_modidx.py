@@ -117,6 +117,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                        'convopt/support/sampling.py'),
                                           'convopt.support.sampling.Samples.radius_around': ( 'support/sampling.html#samples.radius_around',
                                                                                               'convopt/support/sampling.py'),
+                                          'convopt.support.sampling._automatic_power': ( 'support/sampling.html#_automatic_power',
+                                                                                         'convopt/support/sampling.py'),
                                           'convopt.support.sampling._check_size': ( 'support/sampling.html#_check_size',
                                                                                     'convopt/support/sampling.py'),
                                           'convopt.support.sampling._grid_counts': ( 'support/sampling.html#_grid_counts',

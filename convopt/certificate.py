@@ -15,14 +15,17 @@ _ROUNDING = 16 * float(np.finfo(float).eps)
 
 
 def _steepest(points: Array, values: Array) -> float:
-    """The largest slope between samples that are neighbours along an axis, less what rounding could explain."""
+    """The largest slope from a sample to its neighbours or to the top, less what rounding could explain."""
+    orders = [np.lexsort(np.roll(points, axis, axis=0)) for axis in range(len(points))]
+    pairs = [(order[1:], order[:-1]) for order in orders] + [
+        (np.arange(len(values)), values.argmax(keepdims=True))
+    ]
     steepest = 0.0
-    for axis in range(len(points)):
-        order = np.lexsort(np.roll(points, axis, axis=0))
-        runs = np.linalg.norm(np.diff(points[:, order]), axis=0) + _ROUNDING * max(
+    for one, other in pairs:
+        runs = np.linalg.norm(points[:, one] - points[:, other], axis=0) + _ROUNDING * max(
             np.abs(points).max(), 1e-290
         )
-        rises = np.abs(np.diff(values[order])) - _ROUNDING * values.max()
+        rises = np.abs(values[one] - values[other]) - _ROUNDING * values.max()
         steepest = max(steepest, (rises / runs).max(initial=0))
     return steepest
 
@@ -34,12 +37,13 @@ def proved_radius(centre: Array, points: Array, values: Array, sides: Array, lip
     `values` ≥ 0, shape (S,), is the function at those centres.
     """
     lipschitz = positive("lipschitz", lipschitz)
-    if (steepest := _steepest(points, values)) > lipschitz * (1 + 1e-9):
+    if (steepest := _steepest(points, values)) > lipschitz * (1 + 1e-6):
         raise ValueError(
-            f"lipschitz = {lipschitz:g} is too small: two samples show a slope of {steepest:.6g}"
+            f"lipschitz = {lipschitz:g} is too small: two samples show a slope of {steepest:.8g}. "
+            "If that is rounding in f, pass a slightly larger constant."
         )
     half = sides / 2 + _ROUNDING * np.abs(points).max(axis=1, keepdims=True)  # rounding errs on the safe side
-    ceilings = values + lipschitz * np.linalg.norm(half, axis=0)
+    ceilings = values + max(lipschitz, steepest) * np.linalg.norm(half, axis=0)
     alive = ceilings >= values.max() * (1 - _ROUNDING)
     corners = np.abs(points - centre[:, None]) + half
     return float(np.linalg.norm(corners[:, alive], axis=0).max())

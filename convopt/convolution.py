@@ -70,7 +70,7 @@ class Convolution:
 
     def __init__(self, samples: Samples) -> None:
         self.samples, self._box = samples, samples.heights.box
-        self.delta, self.power, self.nfev = samples.delta, samples.power, len(samples.weights)
+        self.delta, self.power, self.nfev = samples.delta, samples.power, samples.heights.nfev
         self.points, self.weights = samples.masses()
 
     def __call__(self, t: ArrayLike) -> Any:
@@ -92,8 +92,8 @@ class Convolution:
     def certified_radius(self, lipschitz: float) -> float:
         """A proved radius around `argmin()` that holds every maximum of f in the box.
 
-        It rests on the promise that |f(x) − f(y)| ≤ `lipschitz` ‖x − y‖. It raises `ValueError` if the
-        samples break that promise, or are not a grid (more than three free variables).
+        It rests on the promise that |f(x) − f(y)| ≤ `lipschitz` ‖x − y‖. It raises `ValueError` if
+        neighbouring samples break that promise, if f is not finite, or beyond three free variables.
         """
         return self.samples.radius_around(self._centre, lipschitz)
 
@@ -142,7 +142,8 @@ def convolve(
     vectorized
         If true, `x` has shape (n, S), or (S,) for one pair, and f returns shape (S,).
     samples
-        How many cells or Sobol points to begin with. Left out, it follows from δ.
+        How many cells to begin with; beyond three variables, how many Sobol points, rounded down to a
+        power of two. Left out, it follows from δ.
     """
     heights = Heights(f, bounds, args, vectorized)
     lifted = sample(heights, delta, power, samples)

@@ -30,7 +30,7 @@ def line_step(heights: Heights, a: Array, v: Array, delta: float, power: float |
     t = lo + (hi - lo) / count * np.arange(0.5, count)
     values = heights(a[:, None] + v[:, None] * t)
     if power is None:
-        power = choose_power(values, np.abs(t - t[values.argmax()]) <= delta)
+        power = choose_power(values, np.abs(t - t[values.argmax()]) <= 2.5 * (hi - lo) / count)
     if values.argmin() == values.argmax():  # a level line gives no reason to move
         return a, power
     weights = lift(values, power)

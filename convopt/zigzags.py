@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds
 
+from .kernel import reach
 from .lifting import lift
 from .lines import line_step
 from .support.inputs import Array, Seed, generator, positive, whole
@@ -80,13 +81,14 @@ def lopsided_direction(
 ) -> Array:
     """Of 20 random unit vectors, the one along which fᴺ differs most at ±`radius` from `x`; shape (n,)."""
     box = heights.box
-    v = rng.standard_normal((box.n, 20)) * (box.width / box.widest)[:, None]
+    v = rng.standard_normal((box.n, 20)) * (box.width > 0)[:, None]
     # On a wall, point inward: from a corner, most lines would miss the box altogether.
     for i in np.flatnonzero((x == box.lower) | (x == box.upper)):
         v[i] = np.copysign(v[i], box.lower[i] + box.width[i] / 2 - x[i])
-    v /= np.sqrt((v * v).sum(axis=0))
+    v *= (box.width / box.widest)[:, None] / reach(v, 0)  # a narrow side of the box gets a shorter probe
     ahead, behind = lift(heights(x[:, None] + radius * np.concatenate([v, -v], axis=1)), power).reshape(2, -1)
-    return np.asarray(v[:, np.abs(ahead - behind).argmax()])
+    best = v[:, np.abs(ahead - behind).argmax()]
+    return np.asarray(best / np.sqrt(best @ best))
 
 # %% ../nbs/08_zigzags.ipynb #072f621a
 def zigzag2(

@@ -119,10 +119,10 @@ def draw_result(result: OptimizeResult, objective: Objective | None, samples: Sa
             draw_lift(panels(3, 2.7), Convolution(samples), path[:, 0])
         elif "path_nfev" in result:
             _draw_convergence(panels(), result)
-        elif objective is not None and len(objective.box.free) == path.shape[1] == 2:
+        elif objective is not None and len(objective.box.free) == path.shape[1] <= 2:
             ax = panels(height=3.8)
             _draw_objective(ax, objective, ("x[0]", "x[1]"))
-            draw_path(ax, path)
+            draw_path(ax, path if path.shape[1] == 2 else np.column_stack([path, objective(path.T)]))
         else:
             ax = panels()
             ax.plot(path, label=[f"x[{i}]" for i in range(path.shape[1])] if path.shape[1] > 1 else "x")

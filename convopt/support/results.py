@@ -33,8 +33,9 @@ class Result(OptimizeResult):
         """Draw the run and return the figure.
 
         From `minimize` or `maximize`: the best value against evaluations. From the paper's algorithms in
-        one variable: f, its lift, and F with the walk. In two: the path over contours, for which f is
-        called again. In more, or once the result has been pickled: each coordinate against the step.
+        one variable: f, its lift, and F with the walk (a zigzag has only f). In two: the path over
+        contours, for which f is called again. In more, or once the result has been pickled: each
+        coordinate against the step.
         """
         from convopt.support.plots import draw_result  # Matplotlib loads on first use
 
@@ -50,7 +51,7 @@ def fruitless(box: Box, lowest: float, highest: float) -> str | None:
     if lowest > highest:
         return "f had no finite value at any point tried"
     if lowest == highest and box.free:
-        return "f was constant: it had the same one value at every point where it was defined"
+        return "f was constant, with the same value at every point tried; try another x0, a smaller box or more samples"
     return None
 
 # %% ../../nbs/support/results.ipynb #f4dbe1df
@@ -78,7 +79,7 @@ def conclude(
             )
             path, fun = np.vstack([path, heights.summit]), heights.highest
         elif astray:
-            message += "; a higher sample lies more than delta away, so try a larger power"
+            message += "; a higher sample lies more than delta away, so try a larger power or leave it out"
     fault = fruitless(box, heights.lowest, heights.highest)
     result = Result(
         x=box.as_given(path[-1]),

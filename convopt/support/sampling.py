@@ -106,6 +106,17 @@ def _refine(
             break
     return cells, weights
 
+# %% ../../nbs/support/sampling.ipynb #70359bad
+def _automatic_power(cells: Cells, delta: float, heights: Heights) -> float:
+    gaps = np.abs(cells.points.T - cells.points[:, cells.values.argmax()])
+    near = np.asarray((gaps <= np.minimum(cells.side, delta) / 4).all(axis=1))
+    power = choose_power(cells.values, near, volumes=cells.volumes)
+    if cells.tiled:
+        return power
+    powers = power / 2.0 ** np.arange(int(power).bit_length())
+    centres = np.column_stack([cells.points @ lift(cells.values, smaller) for smaller in powers])
+    return float(powers[heights(centres).argmax()])
+
 # %% ../../nbs/support/sampling.ipynb #9e96256d
 @dataclass
 class Samples:
@@ -160,9 +171,7 @@ def sample(heights: Heights, delta: float | None, power: float | None, samples: 
         if box.free:
             cells, weights = _refine(cells, counts, delta, power, heights)
     if power is None:
-        gaps = np.abs(cells.points.T - cells.points[:, cells.values.argmax()])
-        near = np.asarray((gaps <= np.minimum(cells.side, delta) / 4).all(axis=1))
-        power = choose_power(cells.values, near, volumes=cells.volumes)
+        power = _automatic_power(cells, delta, heights)
     if weights is None:
         weights = lift(cells.values, power, cells.volumes)
     return Samples(heights, cells, weights, delta, power)
