@@ -22,7 +22,6 @@ nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 4
-highlight_language = "python"
 
 default_role = "code"
 add_module_names = False
