@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['BLUE', 'ORANGE', 'GREEN', 'VERMILION', 'PURPLE', 'SKY', 'GREY', 'STYLE', 'use_style', 'panels', 'draw_landscape',
-           'draw_path', 'draw_lift', 'draw_result']
+           'draw_path', 'draw_window', 'draw_lift', 'draw_result']
 
 # %% ../../nbs/support/plots.ipynb #a05c91c5
 from collections.abc import Sequence
@@ -51,7 +51,7 @@ def panels(columns: int = 1, height: float = 3.0, **options: Any) -> Any:
     """A new row of axes: one `Axes`, or an array of shape (columns,)."""
     return plt.subplots(1, columns, figsize=(6.0 if columns == 1 else 8.4, height), **options)[1]
 
-# %% ../../nbs/support/plots.ipynb #a717fa82
+# %% ../../nbs/support/plots.ipynb #be6e7f23
 def _draw_objective(ax: Axes, objective: Objective, labels: Sequence[str]) -> None:
     lower, upper = objective.box.lower, objective.box.upper
     if objective.box.n == 1:
@@ -82,6 +82,13 @@ def draw_path(ax: Axes, path: ArrayLike, color: str = VERMILION, label: str | No
     ax.plot(x, y, ".-" if len(x) < 80 else "-", color=color, linewidth=1.4, markersize=4, label=label)
     ax.plot(x[0], y[0], "o", color=color, markerfacecolor="white", clip_on=False)
     ax.plot(x[-1], y[-1], "o", color=color, markeredgecolor="black", markersize=5, clip_on=False)
+
+
+def draw_window(ax: Axes, centre: Array, axes: Array) -> None:
+    """Draw the ellipse with this centre, shape (2,), whose axes are the columns of `axes`, shape (2, 2)."""
+    angles = np.linspace(0, 2 * np.pi, 60)
+    x, y = centre[:, None] + axes @ np.array([np.cos(angles), np.sin(angles)])
+    ax.plot(x, y, color="black", linewidth=0.8, scalex=False, scaley=False)
 
 # %% ../../nbs/support/plots.ipynb #ce42b72e
 def draw_lift(axes: Sequence[Axes], F: Convolution, walk: Array | None = None) -> None:
