@@ -11,6 +11,7 @@ import math
 from collections import deque
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NoReturn
 
 import numpy as np
 from scipy.stats import qmc
@@ -25,7 +26,7 @@ from .zooming import Window, zoom
 Part = Iterator[float]
 
 
-def take_turns(cost: Cost, parts: Sequence[Part], head_start: float = 0.0) -> None:
+def take_turns(cost: Cost, parts: Sequence[Part], head_start: float = 0.0) -> NoReturn:
     """Resume the part with the earliest clock, until `cost` raises `Stop`."""
     clocks = [-head_start] + [0.0] * (len(parts) - 1)
     while True:
@@ -141,8 +142,8 @@ def zooms(search: Search) -> Part:
         search.minima.add(*end)
         share = max(0.4 * share, 0.02) if again else 1.3
 
-# %% ../nbs/13_search.ipynb #8a33b302
-def run(search: Search) -> None:
+# %% ../nbs/13_search.ipynb #f92a8a64
+def run(search: Search) -> NoReturn:
     """Search until the cost raises `Stop`."""
     cost, parts = search.cost, {"survey": surveys, "lines": sweeps, "zoom": zooms}
     order = ["lines", "survey", "zoom"] if cost.n == 1 else list(parts)
