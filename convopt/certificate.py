@@ -10,7 +10,7 @@ import numpy as np
 
 from .support.inputs import Array, positive
 
-# %% ../nbs/10_limits.ipynb #ac235736
+# %% ../nbs/10_limits.ipynb #0e4c5bb3
 _ROUNDING = 16 * float(np.finfo(float).eps)
 
 
@@ -18,7 +18,7 @@ def _steepest(points: Array, values: Array) -> float:
     """The largest slope from a sample to its neighbours or to the top, less what rounding could explain."""
     orders = [np.lexsort(np.roll(points, axis, axis=0)) for axis in range(len(points))]
     pairs = [(order[1:], order[:-1]) for order in orders] + [
-        (np.arange(len(values)), values.argmax(keepdims=True))
+        (np.arange(len(values)), np.array([values.argmax()]))
     ]
     steepest = 0.0
     for one, other in pairs:

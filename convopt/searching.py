@@ -5,12 +5,11 @@
 # %% auto #0
 __all__ = ['Part', 'take_turns', 'Minima', 'Search', 'surveys', 'sweeps', 'zooms', 'run']
 
-# %% ../nbs/13_search.ipynb #5db06bed
+# %% ../nbs/13_search.ipynb #001645ad
 import itertools
 import math
-from collections import deque
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
@@ -38,17 +37,18 @@ def take_turns(cost: Cost, parts: Sequence[Part], head_start: float = 0.0) -> No
 class Minima:
     """The last 200 places where a descent ended, and their costs."""
 
-    def __init__(self) -> None:
-        self.ends: deque[tuple[list[float], float]] = deque(maxlen=200)
+    def __init__(self, n: int) -> None:
+        self.places: Array = np.empty((0, n))
+        self.costs: Array = np.empty(0)
 
     def add(self, x: Array, value: float) -> None:
         """Remember the point x, shape (n,)."""
-        self.ends.append((x.tolist(), value))
+        self.places, self.costs = np.vstack([self.places[-199:], x]), np.append(self.costs[-199:], value)
 
     def near(self, x: Array, value: float, distance: float = 0.03) -> bool:
         """Whether one of them is within `distance` of x, shape (n,), and costs no more than `value`."""
-        here = x.tolist()
-        return any(low <= value and math.dist(end, here) < distance for end, low in self.ends)
+        close = ((self.places - x) ** 2).sum(axis=1) < distance**2
+        return bool((close & (self.costs <= value)).any())
 
 # %% ../nbs/13_search.ipynb #308f668e
 @dataclass
@@ -59,7 +59,9 @@ class Search:
     rng: np.random.Generator
     without: Collection[str] = ()
     delta: float = math.inf
-    minima: Minima = field(default_factory=Minima)
+
+    def __post_init__(self) -> None:
+        self.minima = Minima(self.cost.n)
 
     def batch(self, factor: float = 1.0) -> int:
         """`factor` times the smallest useful batch, about 4 + 3 ln n. It is even, to suit two workers."""
@@ -93,12 +95,12 @@ def _explore(search: Search, points: Array, costs: Array, tried: set[bytes], all
 # %% ../nbs/13_search.ipynb #5beafc82
 def surveys(search: Search) -> Part:
     """Sample the whole cube ever more finely, and descend from the pits."""
-    cost, sobol = search.cost, qmc.Sobol(search.cost.n, rng=search.rng)
+    cost, sobol = search.cost, qmc.Sobol(search.cost.n, rng=search.rng.integers(2**62))
     sobol.random(1)  # SciPy warns unless the first draw is a power of 2
     points, costs, luck = np.empty((cost.n, 0)), np.empty(0), 1.0
     tried: set[bytes] = set()
     while True:
-        record, size = cost.best, min(max(6 + 2 * cost.n, len(costs) // 2), 512)
+        record, size = cost.best, min(max(6 + 2 * cost.n, len(costs) // 4 * 2), 512)
         new = sobol.random(size).T
         # Forgetting old samples keeps the time for a round bounded.
         points, costs = np.hstack([points, new])[:, -4096:], np.append(costs, cost(new))[-4096:]
@@ -127,7 +129,7 @@ def sweeps(search: Search) -> Part:
 # %% ../nbs/13_search.ipynb #e82c4740
 def zooms(search: Search) -> Part:
     """Zoom in from the best point again and again, with ever larger batches."""
-    cost, ends, share = search.cost, Minima(), 1.3
+    cost, ends, share = search.cost, Minima(search.cost.n), 1.3
     for restart in itertools.count():
         window, size = Window(cost.x, 0.15, search.delta), search.batch(1.5 * 1.6 ** min(restart, 8))
         may_polish, again, end = "polish" not in search.without, False, (cost.x, cost.best)

@@ -20,12 +20,15 @@ def pits(points: Array, costs: Array, slack: float = 0.0) -> tuple[NDArray[np.in
     `points` has shape (n, S) and `costs` (S,); both results have shape (pits,). With `slack`, a neighbour
     may be up to 1 + `slack` times as far away as the true one, which is much quicker in many variables.
     """
-    n, size = points.shape
-    distances, neighbours = KDTree(points.T).query(points.T, min(size, 1 + 5 * n // 2), eps=slack)
-    around = costs[neighbours]
-    found = np.flatnonzero((costs <= around.min(axis=1)) & (costs < around.max(axis=1)))
+    tree, (n, size) = KDTree(points.T), points.shape
+    # A glance at two rough neighbours rules out most samples cheaply.
+    _, glance = tree.query(points.T, 3, eps=10 * slack)
+    found = np.flatnonzero(costs <= costs[glance].min(axis=1))
     found = found[costs[found].argsort()]
-    return found, distances[found, 1]
+    distances, neighbours = tree.query(points.T[found], min(size, 1 + 5 * n // 2), eps=slack)
+    own, around = costs[found], costs[neighbours]
+    lowest = (own <= around.min(axis=1)) & (own < around.max(axis=1))
+    return found[lowest], distances[lowest, 1]
 
 # %% ../nbs/12_shortcuts.ipynb #ead40cc6
 def parabolas(t: Array, costs: Array) -> tuple[Array, Array, Array]:
@@ -75,4 +78,6 @@ class Line:
             hopeful &= (promise > np.maximum(inner / 1000, 8 * grain(best) / unit)) & (abs(shift) > 1e-8)
             if not hopeful.any():
                 return
-            self._add((self.t[1:-1] + shift)[hopeful])
+            pit, shift = self.t[1:-1][hopeful], shift[hopeful]
+            # A lone vertex gets a partner just beyond it, which tightens the bracket and feeds a second worker.
+            self._add(pit + (shift if len(pit) > 1 else shift * [1, 1.9]))

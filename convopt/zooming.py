@@ -39,7 +39,7 @@ class Window:
 
     def learn(self, z: Array, weights: Array) -> None:
         """Move, reshape and resize, from the `weights`, shape (S,), of the samples `z`, shape (n, S)."""
-        (n, size), effective, mean = z.shape, 1 / (weights @ weights), z @ weights
+        (n, size), effective, mean = z.shape, 1 / float(weights @ weights), z @ weights
         reshape, fade, stretch = _rates(n, effective)
         theta = mean if self.delta == math.inf else convolved_argmin(mean, z, weights, self.delta)
         self.centre = self.centre + self.axes @ theta
@@ -101,5 +101,5 @@ def zoom(
             x, best = points[:, order[0]], lows[-1]
         yield x, best
         margin = max(haste * (best - cost.best), 8 * grain(best))
-        if _settled(lows, middles, margin) or _stalled(middles, 6 + 18 * cost.n // size):
+        if _settled(lows, middles, margin) or _stalled(middles, 10 + 30 * cost.n // size):
             return

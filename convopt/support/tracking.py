@@ -38,7 +38,7 @@ def grain(value: float) -> float:
         return 0.0
     return abs(value) * (2**-23 if (math.frexp(value)[0] * 2**24).is_integer() else 2**-52)
 
-# %% ../../nbs/support/tracking.ipynb #5f6b26cc
+# %% ../../nbs/support/tracking.ipynb #e23e2a27
 @dataclass
 class Cost:
     """`sign` × f on the unit cube of its n free variables: points of shape (n, S) give values of shape (S,).
@@ -94,7 +94,7 @@ class Cost:
         except StopIteration as error:
             raise Carried(error) from None
         finally:  # after Ctrl-C too, so that a part of a batch is not lost
-            values = np.fmin(self.sign * raw, math.inf)  # fmin passes over NaN
+            values: Array = np.fmin(self.sign * raw, math.inf)  # fmin passes over NaN
             if self.nfev > before:
                 self._record(unit, points, raw, values, before)
         self._report()
