@@ -32,10 +32,13 @@ class _Enough(Exception):
 class _Descent:
     def __init__(self, cost: Cost, x: Array, value: float, familiar: Callable[[Array, float], bool]) -> None:
         self.cost, self.familiar, self.unit = cost, familiar, cost.relief or 1.0
-        self.step = min(0.01, max(math.sqrt(cost.resolution) / 10, math.sqrt(grain(value) / self.unit) / 3))
-        self.lowest, self.central = (x, value), False
+        self.lowest, self.central, self.step = (x, value), False, self._step(value)
         self.latest, self.costs = x, np.array([value])  # at the latest point, then at its first offsets
         self.trail: list[tuple[Array, float]] = []
+
+    def _step(self, value: float) -> float:
+        """A step that rounding, in x or in f, does not drown."""
+        return min(0.01, max(math.sqrt(self.cost.resolution) / 10, math.sqrt(grain(value) / self.unit) / 3))
 
     def value(self, x: Array) -> float:
         if x.tobytes() != self.latest.tobytes():
@@ -68,6 +71,7 @@ class _Descent:
             raise _Enough
         self.central |= bool(self.trail and abs(x - self.trail[-1][0]).max() < 1e-5)
         self.trail.append((x, self.lowest[1]))
+        self.step = self._step(self.lowest[1])
         return gradient
 
 # %% ../../nbs/support/polishing.ipynb #097b1807
