@@ -131,10 +131,10 @@ def zooms(search: Search) -> Part:
     """Zoom in from the best point again and again, with ever larger batches."""
     cost, ends, share = search.cost, Minima(search.cost.n), 1.3
     for restart in itertools.count():
-        window, size = Window(cost.x, 0.15, search.delta), search.batch(1.5 * 1.6 ** min(restart, 8))
+        window, size = Window(cost.x, 0.15, search.delta), search.batch(2 * 1.6 ** min(restart, 8))
         may_polish, again, end = "polish" not in search.without, False, (cost.x, cost.best)
         for end in zoom(cost, window, size, search.rng):
-            if may_polish and window.radius < 0.02:
+            if may_polish and window.radius < 0.005:
                 may_polish = False
                 search.descend(*end, reach=window.radius, stride=10 * window.radius)
             yield share

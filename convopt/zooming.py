@@ -23,11 +23,13 @@ def rank_weights(costs: Array, power: float = 5) -> Array:
     beaten_by = np.searchsorted(np.sort(costs), costs)
     return lift(1 - beaten_by / len(costs), power)
 
-# %% ../nbs/11_zoom.ipynb #f326200c
-def _rates(n: int, effective: float) -> tuple[float, float, float]:
-    """How fast the spread reshapes the window, the drift fades, and the drift stretches it."""
+# %% ../nbs/11_zoom.ipynb #dd3fc777
+def _rates(n: int, effective: float) -> tuple[float, float, float, float]:
+    """How fast the spread reshapes the window, and the drift fades, stretches it and resizes it."""
     reshape = min(1.0, 3.2 * (effective - 1.75 + 1 / effective) / ((n + 2) ** 2 + effective))
-    return reshape, (effective + 2) / (n + effective + 5), 2 / ((n + 1.3) ** 2 + effective)
+    fade = (effective + 2) / (n + effective + 5)
+    damping = 1 + fade + 2 * max(0.0, math.sqrt(effective / (n + 1)) - 1)  # a large batch makes a long drift
+    return reshape, fade, 2 / ((n + 1.3) ** 2 + effective), fade / damping / 1.2
 
 # %% ../nbs/11_zoom.ipynb #4af93671
 class Window:
@@ -40,12 +42,12 @@ class Window:
     def learn(self, z: Array, weights: Array) -> None:
         """Move, reshape and resize, from the `weights`, shape (S,), of the samples `z`, shape (n, S)."""
         (n, size), effective, mean = z.shape, 1 / float(weights @ weights), z @ weights
-        reshape, fade, stretch = _rates(n, effective)
+        reshape, fade, stretch, resize = _rates(n, effective)
         theta = mean if self.delta == math.inf else convolved_argmin(mean, z, weights, self.delta)
         self.centre = self.centre + self.axes @ theta
 
         self.drift = p = (1 - fade) * self.drift + math.sqrt(fade * (2 - fade) * effective) * mean
-        growth = fade / (1 + fade) / 1.2 * (math.sqrt(p @ p / (n - 0.5)) - 1)
+        growth = resize * (math.sqrt(p @ p / (n - 0.5)) - 1)
         logs, turn = np.linalg.eigh(reshape * (z * (weights - 1 / size)) @ z.T + stretch * p[:, None] * p)
         axes = self.axes @ (turn * np.exp((logs - stretch) / 2 + growth)) @ turn.T
 

@@ -108,7 +108,7 @@ def _bbob(n: int) -> Iterator[Problem]:
 
     for number in range(1, 25):
         for instance in range(21, 26):
-            f = ioh.get_problem(number, instance, n)
+            f: Any = ioh.get_problem(number, instance, n)
             yield Problem(f"f{number} {f.meta_data.name}", f, np.tile([-5.0, 5.0], (n, 1)), f.optimum.y)
 
 # %% ../../nbs/support/benchmark/suites.ipynb #048b5ae5
