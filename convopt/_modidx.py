@@ -314,4 +314,5 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                  'convopt.zooming.fold': ('zoom.html#fold', 'convopt/zooming.py'),
                                  'convopt.zooming.rank_weights': ('zoom.html#rank_weights', 'convopt/zooming.py'),
                                  'convopt.zooming.spread_normals': ('zoom.html#spread_normals', 'convopt/zooming.py'),
+                                 'convopt.zooming.unfold': ('zoom.html#unfold', 'convopt/zooming.py'),
                                  'convopt.zooming.zoom': ('zoom.html#zoom', 'convopt/zooming.py')}}}
