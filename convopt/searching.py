@@ -17,7 +17,7 @@ from scipy.stats import qmc
 
 from .shortcuts import Line, pits
 from .support.inputs import Array
-from .support.polishing import polish
+from .support.polishing import polish, quietly
 from .support.tracking import Cost
 from .zooming import Window, zoom
 
@@ -82,7 +82,7 @@ class Search:
 def _explore(search: Search, points: Array, costs: Array, tried: set[bytes], allowance: int) -> bool:
     """Descend from untried pits until `allowance` evaluations are spent. True if that was not enough."""
     limit = search.cost.nfev + allowance
-    for i, spacing in zip(*pits(points, costs, slack=len(points) // 5), strict=True):
+    for i, spacing in zip(*pits(points, costs, slack=search.cost.n // 5), strict=True):
         x = points[:, i]
         if x.tobytes() in tried or search.minima.near(x, costs[i], spacing):
             continue
@@ -149,7 +149,9 @@ def run(search: Search) -> NoReturn:
     """Search until the cost raises `Stop`."""
     cost, parts = search.cost, {"survey": surveys, "lines": sweeps, "zoom": zooms}
     order = ["lines", "survey", "zoom"] if cost.n == 1 else list(parts)
-    with np.errstate(all="ignore"):  # an undefined cost is ∞, and every comparison allows for ∞ − ∞
+    with quietly():
         if cost.best < math.inf:
-            search.descend(cost.x, cost.best, reach=0.1, stride=0.1)
+            start = cost.x, cost.best
+            cost(search.rng.random((cost.n, 5)))  # shows the relief, which sizes the polish's differences
+            search.descend(*start, reach=0.1, stride=0.1)
         take_turns(cost, [parts[name](search) for name in order if name not in search.without], 30 * cost.n)

@@ -68,16 +68,16 @@ class Line:
 
     def refine(self, rounds: int = 12) -> None:
         """Try the vertex of every pit that could still beat the line's best."""
-        unit = self.cost.relief or 1.0  # keeps the slopes of huge costs finite
         for _ in range(rounds):
             best = self.costs.min()
-            above = (self.costs - best) / unit
-            shift, promise, utmost = parabolas(self.t, above)
-            inner = above[1:-1]
-            hopeful = (inner <= np.minimum(above[:-2], above[2:])) & (inner < utmost)
-            hopeful &= (promise > np.maximum(inner / 1000, 8 * grain(best) / unit)) & (abs(shift) > 1e-8)
+            shift, promise, utmost = parabolas(self.t, self.costs)
+            is_pit = self.costs[1:-1] <= np.minimum(self.costs[:-2], self.costs[2:])
+            behind = self.costs[1:-1] - best
+            # A pit is used up when it promises next to nothing, beside rounding or beside its lag.
+            used_up = (promise <= np.maximum(8 * grain(best), behind / 1000)) | (abs(shift) < 1e-8)
+            hopeful = is_pit & (behind < utmost) & np.isfinite(shift) & ~used_up
             if not hopeful.any():
                 return
             pit, shift = self.t[1:-1][hopeful], shift[hopeful]
-            # A lone vertex gets a partner just beyond it, which tightens the bracket and feeds a second worker.
+            # A lone vertex gets a partner nearly as far again, which tightens the bracket on that side.
             self._add(pit + (shift if len(pit) > 1 else shift * [1, 1.9]))

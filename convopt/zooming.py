@@ -25,15 +25,15 @@ def rank_weights(costs: Array, power: float = 5) -> Array:
 
 # %% ../nbs/11_zoom.ipynb #dd3fc777
 def _rates(n: int, effective: float) -> tuple[float, float, float, float]:
-    """How fast the spread reshapes the window, and the drift fades, stretches it and resizes it."""
+    """The rates a, b, s and r: reshape, fade, stretch and resize."""
     reshape = min(1.0, 3.2 * (effective - 1.75 + 1 / effective) / ((n + 2) ** 2 + effective))
     fade = (effective + 2) / (n + effective + 5)
     damping = 1 + fade + 2 * max(0.0, math.sqrt(effective / (n + 1)) - 1)  # a large batch makes a long drift
     return reshape, fade, 2 / ((n + 1.3) ** 2 + effective), fade / damping / 1.2
 
-# %% ../nbs/11_zoom.ipynb #4af93671
+# %% ../nbs/11_zoom.ipynb #6c557415
 class Window:
-    """A Gaussian with a `centre`, shape (n,), and `axes`, shape (n, n). The kernel's δ is in window radii."""
+    """A Gaussian with a `centre`, shape (n,), and a matrix `axes`, shape (n, n). δ is in window radii."""
 
     def __init__(self, centre: Array, radius: float, delta: float = math.inf) -> None:
         self.centre, self.radius, self.delta = centre, radius, delta
@@ -99,7 +99,7 @@ def zoom(
     x, best, window.centre = window.centre, math.inf, unfold(window.centre)
     lows: list[float] = []
     middles: list[float] = []
-    while window.radius > cost.resolution:
+    while window.radius > 1e-16:
         z = spread_normals(cost.n, size, rng)
         points = fold(window.centre[:, None] + window.axes @ z)
         costs = cost(points)

@@ -11,6 +11,7 @@ from PIL import Image
 
 import book
 
+README_PICTURE = book.ROOT / "docs" / "idea.png"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -34,6 +35,9 @@ def refresh(path: Path) -> Path:
             for output in cell.outputs:
                 if "image/png" in output.get("data", {}):
                     output.data["image/png"] = shrink(output.data["image/png"])
+    if path.name == "index.ipynb":
+        shown = (output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+        README_PICTURE.write_bytes(base64.b64decode(next(data for data in shown if "image/png" in data)["image/png"]))
     notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
     nbformat.write(notebook, path)
     return path

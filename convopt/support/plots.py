@@ -110,11 +110,13 @@ def draw_lift(axes: Sequence[Axes], F: Convolution, walk: Array | None = None) -
         shown = np.append(walk[: -1 : 1 + len(walk) // 60], walk[-1])
         draw_path(axes[2], np.column_stack([shown, np.ravel(F(shown[None]))]))
 
-# %% ../../nbs/support/plots.ipynb #d8bdc23b
+# %% ../../nbs/support/plots.ipynb #3aa22406
 def _draw_convergence(ax: Axes, result: OptimizeResult) -> None:
-    ax.step([*result.path_nfev, result.nfev], [*result.path_fun, result.fun], where="post", color=BLUE)
+    spent, values = np.append(result.path_nfev, result.nfev), np.append(result.path_fun, result.fun)
+    shown = abs(values) / 1e100 <= max(1.0, abs(result.fun))  # a penalty would flatten all the rest
+    ax.step(spent[shown], values[shown], where="post", color=BLUE)
     ax.set(xscale="log", xlabel="evaluations", ylabel="best value so far")
-    if 0 < 1000 * result.path_fun.min() < result.path_fun.max():
+    if shown.any() and 0 < values[shown].min() < values[shown].max() / 1000:
         ax.set_yscale("log")
 
 

@@ -5,15 +5,14 @@
 # %% auto #0
 __all__ = ['scipy_method']
 
-# %% ../../nbs/support/scipy_method.ipynb #56f968d7
+# %% ../../nbs/support/scipy_method.ipynb #e56a76fc
 import inspect
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds
 
 from ..optimiser import minimize
-from .inputs import Array
+from .inputs import Array, Box
 from .objective import Function
 from .results import Result
 
@@ -50,7 +49,7 @@ def scipy_method(
     """
     if refused := [name for name, value in options.items() if name not in _OPTIONS and _given(value)]:
         raise ValueError(f"convopt cannot honour {', '.join(refused)}; its options are {', '.join(_OPTIONS)}")
-    if isinstance(bounds, Bounds) and np.size(bounds.lb) == 1:  # SciPy applies one pair to every variable
-        bounds = [(bounds.lb, bounds.ub)] * np.size(x0)
+    if (box := Box(bounds)).n == 1:  # SciPy applies one pair to every variable
+        bounds = [(box.lower, box.upper)] * np.size(x0)
     known = {name: value for name, value in options.items() if name in _OPTIONS}
     return minimize(fun, bounds, args, x0, callback=_adapted(callback), **known)

@@ -57,11 +57,13 @@ class Cost:
         self.box = box = self.objective.box
         self.n, self.batches = len(box.free), 0
         self.x, self.best, self.worst = np.full(self.n, 0.5), math.inf, -math.inf
-        self.relief = 0.0  # how much the cost varies over the cube, judged from the first batch that shows it
+        self.relief = 0.0  # how much the cost varies over the cube; 0 until a widespread batch has shown it
         self.records: list[tuple[Array, float, int]] = []  # each new best: point, f there, evaluation
         self._lower, self._width = box.lower[box.free, None], box.width[box.free, None]
-        ends = np.maximum(abs(box.lower), abs(box.upper))[box.free, None]
-        self.resolution = float((np.spacing(ends) / self._width).max(initial=2**-52))
+        ends = np.maximum(abs(box.lower), abs(box.upper))[box.free]
+        self.resolution: Array = np.maximum(
+            np.spacing(ends) / box.width[box.free], 2**-52
+        )  # of each variable
         self._float_errors: Any = np.geterr()  # f runs under the caller's settings, whatever ours are
 
     @property
@@ -106,9 +108,11 @@ class Cost:
         if values[i] < self.best or not self.records:
             self.records.append((self.box.clip(points[:, i]), float(raw[i]), before + i + 1))
             self.x, self.best = unit[:, i].copy(), float(values[i])
-        if not self.relief and (defined := values[values < math.inf]).size:
-            self.worst = max(self.worst, float(defined.max()))
-            self.relief = float(np.sort(defined)[defined.size // 2]) - self.best or self.worst - self.best
+        if not self.relief:
+            levels = np.unique(values[values < math.inf]).tolist()  # so that a flat penalty counts once
+            self.worst = max([self.worst, *levels])
+            if len(levels) > 2 and np.ptp(unit, axis=1).max() > 0.1:
+                self.relief = levels[(len(levels) - 1) // 2] - levels[0]
 
     def _report(self) -> None:
         if self.on_batch:
@@ -139,7 +143,7 @@ class Cost:
         return Result(
             self._best_so_far(),
             success=stop.success and not fault,
-            message=f"{stop}; {fault}" if fault else str(stop),
+            message=f"{fault} ({stop})" if fault else str(stop),
             path=path[:, 0] if self.box.scalar else path,
             path_fun=path_fun,
             path_nfev=path_nfev,
