@@ -48,6 +48,8 @@ def _processes(count: int) -> Iterator[Spread]:
     futures: list[Any] = []
 
     def spread(f: Function, arguments: list[Any], args: tuple[Any, ...]) -> Iterable[Any]:
+        if len(arguments) == 1:  # there is nothing to share, so save the round trip
+            return map(partial(_call, f, args), arguments)
         futures.clear()
         futures.extend(pool.submit(f, x, *args) for x in arguments)
         return map(_outcome, futures)
