@@ -37,7 +37,9 @@ def refresh(path: Path) -> Path:
                     output.data["image/png"] = shrink(output.data["image/png"])
     if path.name == "index.ipynb":
         shown = (output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
-        README_PICTURE.write_bytes(base64.b64decode(next(data for data in shown if "image/png" in data)["image/png"]))
+        README_PICTURE.write_bytes(
+            base64.b64decode(next(data for data in shown if "image/png" in data)["image/png"])
+        )
     notebook.metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
     nbformat.write(notebook, path)
     return path

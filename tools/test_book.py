@@ -1,7 +1,7 @@
 """Test the book: python tools/test_book.py [notebook ...]
 
 Every notebook runs, and so does every chapter's handout. With no notebook named, the export, the
-links and the examples in the README and docs are checked too.
+links, and the examples and figures in the README and docs are checked too.
 """
 
 import re
@@ -20,6 +20,8 @@ from urllib.parse import unquote
 from nbformat.v4 import new_code_cell, new_notebook
 
 import book
+from convopt.benchmark.protocol import read_results, scores
+from convopt.benchmark.solvers import SOLVERS
 from handouts import handout
 
 PAGES = [book.ROOT / "README.md", *sorted((book.ROOT / "docs").glob("*.md"))]
@@ -69,6 +71,18 @@ def examples_run() -> None:
     book.execute(new_notebook(cells=[new_code_cell(block) for block in blocks]))
 
 
+def figures_agree() -> None:
+    """The scores in the docs and the README are those of the results file."""
+    suites = read_results()["prices"].values()
+    rows = {
+        solver: " | ".join([solver, *("{:.2f} / {:.2f}".format(*scores(suite[solver])) for suite in suites)])
+        for solver in SOLVERS
+    }
+    missing = [row for row in rows.values() if row not in prose(book.ROOT / "docs" / "benchmarks.md")]
+    missing += [row for row in [rows["convopt"]] if row not in prose(PAGES[0])]
+    assert not missing, "Bring these rows up to date:\n" + "\n".join(missing)
+
+
 def notebook_runs(path: Path) -> None:
     """Every cell runs, without an error or a warning."""
     book.execute(book.read(path))
@@ -97,7 +111,12 @@ def main(names: list[str]) -> int:
     paths = book.notebooks(names)
     tests: dict[str, Callable[[], None]] = {}
     if not names:
-        tests = {"export is current": export_is_current, "links": links_resolve, "examples": examples_run}
+        tests = {
+            "export is current": export_is_current,
+            "links": links_resolve,
+            "examples": examples_run,
+            "figures": figures_agree,
+        }
     tests |= {str(path.relative_to(book.ROOT)): partial(notebook_runs, path) for path in paths}
     tests |= {
         f"handout {path.name}": partial(handout_runs, path) for path in paths if path in book.chapters()
