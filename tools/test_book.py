@@ -75,7 +75,7 @@ def figures_agree() -> None:
     """The scores in the docs and the README are those of the results file."""
     suites = read_results()["prices"].values()
     rows = {
-        solver: " | ".join([solver, *("{:.2f} / {:.2f}".format(*scores(suite[solver])) for suite in suites)])
+        solver: " | ".join([solver, *("{:.2f}/{:.2f}".format(*scores(suite[solver])) for suite in suites)])
         for solver in SOLVERS
     }
     missing = [row for row in rows.values() if row not in prose(book.ROOT / "docs" / "benchmarks.md")]
