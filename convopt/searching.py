@@ -80,8 +80,8 @@ class Search:
 
 # %% ../nbs/13_search.ipynb #e3da2ab3
 def _explore(search: Search, points: Array, costs: Array, tried: set[bytes], allowance: int) -> bool:
-    """Descend from untried pits until `allowance` evaluations are spent. True if that was not enough."""
-    limit = search.cost.nfev + allowance
+    """Descend from untried pits, within `allowance` evaluations. True if it ran out, or most were stuck."""
+    limit, stuck = search.cost.nfev + allowance, []
     for i, spacing in zip(*pits(points, costs, slack=search.cost.n // 5), strict=True):
         x = points[:, i]
         if x.tobytes() in tried or search.minima.near(x, costs[i], spacing):
@@ -90,7 +90,8 @@ def _explore(search: Search, points: Array, costs: Array, tried: set[bytes], all
             return True
         search.descend(x, float(costs[i]), spacing, stride=spacing * (0.6 if tried else 16))
         tried.add(x.tobytes())
-    return False
+        stuck.append(bool(search.minima.costs[-1] >= costs[i]))
+    return 2 * sum(stuck) > len(stuck)
 
 # %% ../nbs/13_search.ipynb #5beafc82
 def surveys(search: Search) -> Part:
@@ -104,9 +105,9 @@ def surveys(search: Search) -> Part:
         new = sobol.random(size).T
         # Forgetting old samples keeps the time for a round bounded.
         points, costs = np.hstack([points, new])[:, -4096:], np.append(costs, cost(new))[-4096:]
-        crowded = _explore(search, points, costs, tried, allowance=size)
+        struggled = _explore(search, points, costs, tried, allowance=size)
         won = cost.best < record - 1e-9 * cost.relief
-        luck = min(2 * luck, 4.0) if won else max(luck * (0.6 if crowded else 0.95), 0.2)
+        luck = min(max(luck * (2 if won else 0.95) * (0.6 if struggled else 1), 0.2), 4.0)
         yield luck * 4 / cost.n
 
 # %% ../nbs/13_search.ipynb #ea8cef6a
@@ -130,6 +131,7 @@ def sweeps(search: Search) -> Part:
 def zooms(search: Search) -> Part:
     """Zoom in from the best point again and again, with ever larger batches."""
     cost, ends, share = search.cost, Minima(search.cost.n), 1.3
+    inspected = math.inf  # the best cost after the last close-up
     for restart in itertools.count():
         window, size = Window(cost.x, 0.15, search.delta), search.batch(2 * 1.6 ** min(restart, 8))
         may_polish, again, end = "polish" not in search.without, False, (cost.x, cost.best)
@@ -142,6 +144,10 @@ def zooms(search: Search) -> Part:
                 break
         ends.add(*end)
         search.minima.add(*end)
+        if cost.best < min(end[1], inspected):
+            for _ in zoom(cost, Window(cost.x, 0.002, search.delta), search.batch(), search.rng):
+                yield share
+            inspected = cost.best
         share = max(0.4 * share, 0.02) if again else 1.3
 
 # %% ../nbs/13_search.ipynb #f92a8a64

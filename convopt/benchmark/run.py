@@ -46,7 +46,10 @@ def main() -> None:
         "footprint": [
             footprint(*size) for size in tqdm([(10, 20_000), (10, 200_000), (50, 100_000)], "scaling")
         ],
-        "speed_up": {n: speed_up(n) for n in tqdm((2, 3, 5, 10), "workers")},
+        "speed_up": {
+            budget: {n: speed_up(n, budget) for n in tqdm((2, 3, 10), f"workers, {budget} evaluations")}
+            for budget in (500, 4000)
+        },
         "versions": {name: version(name) for name in ("numpy", "scipy", "cma", "ioh", "gkls")}
         | {"python": platform.python_version()},
         "cores": loky.cpu_count(),

@@ -51,7 +51,7 @@ def footprint(n: int, budget: int) -> dict[str, float]:
     return {"n": n, "budget": budget, "seconds": seconds, "megabytes": peak / 1e6, "lowest": lowest}
 
 
-def speed_up(n: int, budget: int = 1000, pause: float = 0.02) -> float:
+def speed_up(n: int, budget: int, pause: float = 0.02) -> float:
     """How many times as fast two workers are as one, on Rastrigin's function with a pause in each call."""
 
     def slow(x: Array) -> Any:
@@ -59,5 +59,5 @@ def speed_up(n: int, budget: int = 1000, pause: float = 0.02) -> float:
         return rastrigin(x)
 
     run = partial(minimize, slow, [(-4, 6)] * n, maxfev=budget, rng=0)
-    run(maxfev=4, workers=2)  # starts the workers, which a program pays for once
+    run(maxfev=min(budget, 100), workers=2)  # starts the workers, which a program pays for once
     return _timed(run)[0] / _timed(partial(run, workers=2))[0]
