@@ -47,8 +47,8 @@ def main() -> None:
             footprint(*size) for size in tqdm([(10, 20_000), (10, 200_000), (50, 100_000)], "scaling")
         ],
         "speed_up": {
-            budget: {n: speed_up(n, budget) for n in tqdm((2, 3, 10), f"workers, {budget} evaluations")}
-            for budget in (500, 4000)
+            budget: {n: speed_up(n, budget, repeats) for n in tqdm((2, 3, 10), f"workers, maxfev={budget}")}
+            for budget, repeats in [(500, 3), (4000, 1)]
         },
         "versions": {name: version(name) for name in ("numpy", "scipy", "cma", "ioh", "gkls")}
         | {"python": platform.python_version()},

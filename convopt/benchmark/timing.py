@@ -51,7 +51,7 @@ def footprint(n: int, budget: int) -> dict[str, float]:
     return {"n": n, "budget": budget, "seconds": seconds, "megabytes": peak / 1e6, "lowest": lowest}
 
 
-def speed_up(n: int, budget: int, pause: float = 0.02) -> float:
+def speed_up(n: int, budget: int, repeats: int = 1, pause: float = 0.02) -> float:
     """How many times as fast two workers are as one, on Rastrigin's function with a pause in each call."""
 
     def slow(x: Array) -> Any:
@@ -60,4 +60,5 @@ def speed_up(n: int, budget: int, pause: float = 0.02) -> float:
 
     run = partial(minimize, slow, [(-4, 6)] * n, maxfev=budget, rng=0)
     run(maxfev=min(budget, 100), workers=2)  # starts the workers, which a program pays for once
-    return _timed(run)[0] / _timed(partial(run, workers=2))[0]
+    one, two = (min(_timed(partial(run, workers=count))[0] for _ in range(repeats)) for count in (1, 2))
+    return one / two
