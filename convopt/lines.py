@@ -30,7 +30,7 @@ def balance_point(weights: Array, delta: float) -> float:
     window[0] = window[-1] = (delta - half + 1) / delta  # the end cells are only partly within δ
     rise = np.convolve(weights, window).cumsum()  # rise[i] is F′ + 1 at i + 1 − half
     i = int(rise.searchsorted(1.0))
-    below, above = rise[i - 1 : i + 1].tolist()
+    below, above = float(rise[i - 1]), float(rise[i])
     return i - half + (1 - below) / (above - below)
 
 # %% ../nbs/07_restriction.ipynb #df6a9110
