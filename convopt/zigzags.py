@@ -14,7 +14,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds
 
-from .kernel import reach
 from .lifting import lift
 from .lines import line_step
 from .support.inputs import Array, Box, Seed, generator, positive, whole
@@ -79,10 +78,10 @@ def zigzag1(
 # %% ../nbs/08_zigzags.ipynb #530a3d33
 def fans(box: Box, rng: np.random.Generator) -> Iterator[Array]:
     """Endless sets of random unit vectors, of shape (n, 20), shortened along the box's narrow sides."""
-    shares = (box.width / (box.widest or 1))[:, None, None]
+    shares = (box.width / (box.widest or 1))[:, None]
     while True:
-        v = rng.standard_normal((10, box.n, 20)).swapaxes(0, 1) * (shares > 0)  # ten at once is quicker
-        yield from (v * (shares / reach(v, 0))).swapaxes(0, 1)
+        v = rng.standard_normal((10, box.n, 20)) * (shares > 0)  # ten at once is quicker
+        yield from v * (shares / np.linalg.norm(v, axis=1, keepdims=True))
 
 
 def lopsided_direction(heights: Heights, x: Array, probes: Array, power: float) -> Array:
